@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 import ckm_core as ckm
-from ckm_core.study.physics import FAULTS
+from ckm_core.study.physics import FAULTS, with_fault
 
 
 def random_survey(truth: ckm.ChannelMaps, rng: np.random.Generator) -> ckm.Survey:
@@ -39,7 +39,4 @@ def random_survey(truth: ckm.ChannelMaps, rng: np.random.Generator) -> ckm.Surve
 
 def with_wrong_buildings(survey: ckm.Survey, fault: str, rng: np.random.Generator) -> ckm.Survey:
     """A survey of one station, with one of chapter 10's faults in its site's buildings."""
-    site = survey.site
-    assert site.buildings is not None
-    wrong = FAULTS[fault](site.buildings, complex(*site.stations[0, :2]), rng)
-    return replace(survey, site=replace(site, buildings=wrong))
+    return replace(survey, site=with_fault(survey.site, fault, [0], rng))

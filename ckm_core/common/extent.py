@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from .checks import Array, as_array, as_number
 from .geography import Origin, as_degrees, on_earth, to_metres
 
-_MAX_CELLS = 4_000_000
+MAX_CELLS = 4_000_000  # 10 km by 10 km in cells of 5 m
 # Metres. A station that is farther from its site was mistyped.
 _FARTHEST_STATION = 100_000
 
@@ -26,10 +26,10 @@ def centred_axes(size: ArrayLike, cell: float) -> list[Array]:
         )
     each_way = np.ceil(np.resize(sides, 2) / cell / 2 - 0.5)
     nx, ny = (2 * each_way + 1).tolist()
-    if nx * ny > _MAX_CELLS:
+    if nx * ny > MAX_CELLS:
         raise ValueError(
             f"The site would have {nx:,.12g} by {ny:,.12g} cells, and the limit is "
-            f"{_MAX_CELLS:,} in all. Use a smaller size, or a larger cell."
+            f"{MAX_CELLS:,} in all. Use a smaller size, or a larger cell."
         )
     return [cell * np.arange(-count, count + 1) for count in each_way]
 

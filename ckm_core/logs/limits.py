@@ -3,7 +3,6 @@
 MAX_ROWS = 2_000_000  # 55 hours at 10 rows a second
 MAX_FIELDS = 50_000_000
 MAX_BYTES = 500_000_000
-MAX_CELLS = 4_000_000  # 10 km by 10 km in cells of 5 m
 
 
 def check_limit(count: float, limit: int, what: str) -> None:

@@ -30,7 +30,7 @@ from .field_conditions import (
     field_survey,
     maps_with_std,
 )
-from .physics import FAULTS
+from .physics import FAULTS, with_fault
 from .protocol import Group, Row, Settings, optimum_of, survey_of, truth_of, truth_of_group
 from .refining import length, metres_of_rounds, short_route
 
@@ -107,16 +107,6 @@ def _take_off(group: Group, site: Site) -> Array:
     return np.random.default_rng(group).choice(site.flyable_cells)
 
 
-def _with_fault(site: Site, fault: str, group: Group) -> Site:
-    """The site with wrong buildings. A missing block is missing beside every station."""
-    assert site.buildings is not None
-    buildings = site.buildings
-    rng = np.random.default_rng(group)
-    for x, y, _ in site.stations if fault == "block missing" else site.stations[:1]:
-        buildings = FAULTS[fault](buildings, complex(x, y), rng)
-    return replace(site, buildings=buildings)
-
-
 def _field_row(city: str, group: Group, method: str, survey: Survey, at: Placement) -> Row:
     rate = sum_rate(truth_of_group(city, group), at.positions, RADIOS, drift=DRIFT)
     best = best_known(city, group)
@@ -173,5 +163,8 @@ def exploring(city: str, group: Group, seed: int, settings: Settings) -> Iterato
     yield from _explored(city, group, "explore", site, DISTANCES[-1])
     yield from _explored(city, group, "no buildings", replace(site, buildings=None), DISTANCES[-1])
     for fault in FAULTS:
-        yield from _explored(city, group, fault, _with_fault(site, fault, group), USUAL_DISTANCE)
+        # A missing block is missing beside every station.
+        stations = range(len(group) if fault == "block missing" else 1)
+        wrong = with_fault(site, fault, stations, np.random.default_rng(group))
+        yield from _explored(city, group, fault, wrong, USUAL_DISTANCE)
     yield from _in_the_field(city, group)

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 from scipy import ndimage, stats
 
-from .. import Buildings, ChannelMaps, Survey, place
+from .. import Buildings, ChannelMaps, Site, Survey, place
 from ..mapping.physics.propagation import BuriedStationWarning
 from ..site import cell_numbers
 from .estimates import StationMap, maps_of, on_measured, placement_score, station_map
@@ -62,6 +62,15 @@ FAULTS: dict[str, Fault] = {
 }
 
 
+def with_fault(site: Site, fault: str, stations: Iterable[int], rng: np.random.Generator) -> Site:
+    """The site with wrong buildings: the fault strikes once for each of these stations."""
+    assert site.buildings is not None
+    buildings = site.buildings
+    for station in stations:
+        buildings = FAULTS[fault](buildings, complex(*site.stations[station, :2]), rng)
+    return replace(site, buildings=buildings)
+
+
 def physics(city: str, group: Group, seed: int, settings: Settings) -> Iterator[Row]:
     """For one station, the error of its maps; for a group, the exact placement on them.
 
@@ -76,7 +85,7 @@ def physics(city: str, group: Group, seed: int, settings: Settings) -> Iterator[
     for pattern, size, method, buildings in trials:
         survey = survey_of(city, pattern, size, seed)
         if one_station:
-            estimate = _estimate(survey, group[0], method, FAULTS.get(buildings), seed)
+            estimate = _estimate(survey, group[0], method, buildings, seed)
             scores = _map_scores(estimate, truth_of(city).select(group), survey)
         else:
             # With the deviations, these are the maps that the single stations have built.
@@ -90,17 +99,12 @@ def physics(city: str, group: Group, seed: int, settings: Settings) -> Iterator[
             yield row | {"quantity": quantity, "value": float(value)}
 
 
-def _estimate(
-    survey: Survey, station: int, method: str, fault: Fault | None, seed: int
-) -> StationMap:
+def _estimate(survey: Survey, station: int, method: str, buildings: str, seed: int) -> StationMap:
     """One station's map, from the right buildings or from those that a fault has spoilt."""
-    if fault is None:
+    if buildings == "right":
         return station_map(survey, station, method, with_std=True)
-    site = survey.site
-    assert site.buildings is not None
     rng = np.random.default_rng([seed, station])
-    wrong = fault(site.buildings, complex(*site.stations[station, :2]), rng)
-    survey = replace(survey, site=replace(site, buildings=wrong))
+    survey = replace(survey, site=with_fault(survey.site, buildings, [station], rng))
     # A shift may bury the station: that is part of the fault.
     with warnings.catch_warnings(action="ignore", category=BuriedStationWarning):
         return station_map(survey, station, method, with_std=True)

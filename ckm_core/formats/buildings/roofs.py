@@ -10,13 +10,13 @@ import shapely
 from shapely import Geometry
 
 from ...common.checks import Array, Mask
+from ...common.extent import MAX_CELLS
 from ...site import Site
 from .footprint import Footprint, height_of, is_part
 
 # Metres of roofs around the site and its stations, and how far out a station draws the grid.
 _MARGIN = 50.0
 _FARTHEST_STATION = 500.0
-_MAX_CELLS = 4_000_000
 # Metres. A strip of an outline that is narrower than this is a slip in drawing its parts.
 _SLIVER = 0.5
 
@@ -77,7 +77,7 @@ class RoofGrid:
         before = np.ceil((low - np.nanmin(covered, axis=0) + _MARGIN) / site.cell_size)
         after = np.ceil((np.nanmax(covered, axis=0) - high + _MARGIN) / site.cell_size)
         counts = before + site.shape[::-1] + after
-        finest = np.floor(np.sqrt(_MAX_CELLS / counts.prod()))
+        finest = np.floor(np.sqrt(MAX_CELLS / counts.prod()))
         self._split = int(max(1, min(np.round(site.cell_size.min()), finest)))
         self._size = site.cell_size / self._split
         self._site = site

@@ -6,7 +6,8 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 
 from ...common.checks import Array, Indices, Mask
-from ..limits import MAX_CELLS, MAX_FIELDS
+from ...common.extent import MAX_CELLS
+from ..limits import MAX_FIELDS
 from .positions import as_complex
 
 # Metres of map around the readings when a UAV may go anywhere on it.
