@@ -38,7 +38,9 @@ _FAMILY_WORK = 500
 _SHORT_SEARCH = 2_000_000
 # A best-first search stores up to 8 bytes for each unit of work, so it is capped.
 _MOST_BEST_FIRST = 10_000_000
+# A search shows its bar once it has passed both. So a small one is silent on a slow machine too.
 _QUIET_SECONDS = 3
+_QUIET_WORK = 5_000_000
 
 
 def exact(
@@ -68,6 +70,7 @@ def branch_and_bound(problem: Problem, max_work: int, *, progress: bool = False)
 
     # A separation rules out dominance, which is slow. So hope first that it is kept unasked.
     search = _Search(problem.with_limits(separation=0))
+    unshown = 0
     with tqdm(
         desc="Exact search, share of max_work",
         total=max_work,
@@ -78,7 +81,10 @@ def branch_and_bound(problem: Problem, max_work: int, *, progress: bool = False)
     ) as bar:
         for work in _steps(search, problem, max_work):
             bar.set_postfix_str(f"best {search.incumbent_value:.2f}", refresh=False)
-            bar.update(min(work, max_work - bar.n))
+            unshown += work
+            if bar.n + unshown > _QUIET_WORK:
+                bar.update(min(unshown, max_work - bar.n))
+                unshown = 0
     upper_bound = search.upper_bound
     if search.incumbent_value == -np.inf:
         raise NothingFoundError(upper_bound, search.work, max_work)

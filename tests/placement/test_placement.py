@@ -124,9 +124,10 @@ def test_a_long_search_is_no_worse_than_best_response():
 
 
 def test_progress_is_for_long_searches_and_changes_nothing(munich, monkeypatch, capsys):
-    monkeypatch.setattr(EXACT, "_QUIET_SECONDS", 1e9)
+    monkeypatch.setattr(EXACT, "_QUIET_SECONDS", 1e-9)  # as on a very slow machine
+    monkeypatch.setattr("tqdm.std.time", itertools.count().__next__)
     short = ckm.place(munich)
-    monkeypatch.setattr(EXACT, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(EXACT, "_QUIET_WORK", 0)
     hidden = ckm.place(munich, progress=False)
     assert capsys.readouterr() == ("", "")
     shown = ckm.place(munich)
