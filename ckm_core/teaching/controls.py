@@ -12,18 +12,19 @@ import html
 import itertools
 import json
 from collections.abc import Callable, Iterable
+from pathlib import Path
 from typing import Any
 
 import ipywidgets as widgets
 from IPython.display import display
 from matplotlib.figure import Figure
 
-from .display import page_html, show_in_notebook
+from . import printing
+from .display import number_of, page_html, show_in_notebook
 from .pictures import address, image_tag, is_static, site_folder
+from .printing import Steps
 
 _MAX_FRAMES = 200
-# The place of each control among its values.
-Steps = tuple[int, ...]
 
 
 class Slider:
@@ -104,20 +105,30 @@ def moving(draw: Callable[..., Figure], *, alt: str, caption: str, **sliders: Sl
     controls = list(sliders.values())
     first = frame(tuple(control._start for control in controls))
     if is_static():
-        panel = _site_panel(frame, controls) if site_folder() else ""
+        offered = {name: (slider._label, slider._texts) for name, slider in sliders.items()}
+        printed = printing.announce(number_of(caption), caption, offered)
+        panel = _site_panel(frame, controls, printed) if site_folder() else ""
         display({"text/html": page_html(first, alt, caption, panel)}, raw=True)
     else:
         show_in_notebook(first, alt, caption, _notebook_panel(frame, controls, first, alt))
 
 
-def _site_panel(frame: Callable[[Steps], Figure], controls: list[Slider]) -> str:
+def _site_panel(
+    frame: Callable[[Steps], Figure], controls: list[Slider], printed: dict[Steps, Path]
+) -> str:
     settings = list(itertools.product(*(range(len(control._values)) for control in controls)))
     if len(settings) > _MAX_FRAMES:
         raise ValueError(
             f"These sliders need {len(settings)} frames, and a page holds {_MAX_FRAMES} at most "
             "for one figure. Give them fewer values."
         )
-    frames = html.escape(json.dumps([address(frame(steps)) for steps in settings]))
+    addresses = []
+    for steps in settings:
+        fig = frame(steps)
+        addresses.append(address(fig))
+        if steps in printed:
+            printing.save(fig, printed[steps])
+    frames = html.escape(json.dumps(addresses))
     inputs = "".join(control._html() for control in controls)
     return f'<div class="ckm-controls" data-frames="{frames}">{inputs}</div>'
 

@@ -9,6 +9,7 @@ from typing import Any
 from IPython.display import display
 from matplotlib.figure import Figure
 
+from . import printing
 from .live.embedding import LiveFigure
 from .pictures import image_tag, is_static, page_width, png_text, site_folder
 
@@ -23,6 +24,7 @@ def show(fig: Figure | LiveFigure, *, alt: str, caption: str) -> None:
     """
     if is_static():
         display({"text/html": page_html(fig, alt, caption)}, raw=True)
+        keep_for_print(fig, number_of(caption), caption)
     elif isinstance(fig, LiveFigure):
         show_in_notebook(fig.still, alt, caption, fig.widget())
     else:
@@ -35,10 +37,29 @@ def page_html(fig: Figure | LiveFigure, alt: str, caption: str, controls: str = 
         body = image_tag(fig.still, alt) + (fig.script_tag() if site_folder() else "")
     else:
         body = image_tag(fig, alt) + controls
-    number = _NUMBER.match(caption)
-    anchor = f' id="figure-{number[1]}-{number[2]}"' if number else ""
+    number = number_of(caption).replace(".", "-")
+    anchor = f' id="figure-{number}"' if number else ""
     ending = f"<figcaption>{_caption_html(caption)}</figcaption>"
     return f'<figure class="ckm-figure"{anchor}>{body}{ending}</figure>'
+
+
+def number_of(caption: str) -> str:
+    """The figure's number, such as ``"4.2"``, or nothing."""
+    number = _NUMBER.match(caption)
+    return f"{number[1]}.{number[2]}" if number else ""
+
+
+def keep_for_print(fig: Figure | LiveFigure, name: str, caption: str) -> None:
+    """Save a figure that ``page_html`` has drawn, or the chosen views of a live one."""
+    if isinstance(fig, LiveFigure) and fig.views:
+        labels = list(fig.views)
+        for (step,), path in printing.announce(name, caption, {"view": ("", labels)}).items():
+            view = fig.views[labels[step]]()
+            view.draw_without_rendering()
+            printing.save(view, path)
+    else:
+        for path in printing.announce(name, caption, {}).values():
+            printing.save(fig.still if isinstance(fig, LiveFigure) else fig, path)
 
 
 def show_in_notebook(fig: Figure, alt: str, caption: str, widget: Any = None) -> None:

@@ -19,16 +19,19 @@ _ROUTE = "#D7191C"
 _FREE_SPACE = {"color": style("los")["color"], "label": "Free space"}
 
 
-def circle(truth: ChannelMaps, station: int, radius: float) -> Figure:
-    """A circle around a station on its map, and the gain along it."""
+def circle(truth: ChannelMaps, station: int, radius: float, flown: int = 360) -> Figure:
+    """A circle around a station on its map, and the gain along its first ``flown`` degrees."""
     bearings = np.arange(361.0)
     route = truth.site.stations[station, :2] + radius * _heading(bearings)
     fig, (above, along) = figure(1, 2, 3.4, width_ratios=(1, 1.1))
     image = draw_map(above, truth.site, truth.gain_db[station])
     fig.colorbar(image, label="Channel gain (dB)", extend="both", location="top")
-    above.plot(*route.T, color=_ROUTE)
+    above.plot(*route.T, color=_ROUTE, linestyle=":")
+    above.plot(*route[: flown + 1].T, color=_ROUTE)
     mark_stations(above, truth.site, [station])
-    along.plot(bearings, truth.lookup(route)[station], color=_ROUTE)
+    gain_db = truth.lookup(route)[station]
+    along.plot(bearings, gain_db, alpha=0)  # so that the axes stay the same all the way round
+    along.plot(bearings[: flown + 1], gain_db[: flown + 1], color=_ROUTE)
     along.set_xticks(range(0, 361, 90), list("NESWN"))
     along.set(xlabel="Direction from the station", ylabel="Channel gain (dB)")
     return fig

@@ -29,7 +29,7 @@ from ..maps import HALO, draw_map, mark_stations, mark_uavs
 from ..style import figure, style
 from . import refining
 
-MARGIN_COLOURS = "RdBu_r"
+MARGIN_COLOURS = "RdBu"  # blue suits UAV 0, as in chapters 1 and 6
 MARGIN_LIMITS = (-60.0, 60.0)
 _WORTH_COLOURS = "YlOrBr"
 _BLUE = style("kriging")["color"]

@@ -117,7 +117,7 @@ def flight(truth: ChannelMaps, optimum: Placement, best: Placement, survey: Surv
     title = f"{len(survey.points)} measurements: {share:.1%} of the optimum"
     margin = {title: truth.gain_db[0] - truth.gain_db[1]}
     label = "True margin, Z₀ − Z₁ (dB)"
-    fig, (ax,) = map_panels(truth.site, margin, label=label, limits=(-80, 80), cmap="RdBu_r")
+    fig, (ax,) = map_panels(truth.site, margin, label=label, limits=(-80, 80), cmap="RdBu")
     fig.set_figheight(5.4)
     old, new = np.split(survey.points, [len(survey.points) - sum(map(len, best.history))])
     ax.plot(*old.T, ".", color="0.35", markersize=3, label="First survey")

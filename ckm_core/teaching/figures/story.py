@@ -67,10 +67,16 @@ def survey_to_map(survey: Survey, maps: ChannelMaps, truth: ChannelMaps, station
 
 
 def scoreboard(rows: Mapping[str, tuple[str, ArrayLike]], optimum: float) -> Figure:
-    """Each row's sum rates as shares of the optimum; a row is ``label: (method, rates)``."""
+    """Each row's sum rates as shares of the optimum; a row is ``label: (method, rates)``.
+
+    A row with no rates is left blank, for the reader to predict.
+    """
     fig, ax = figure(height=0.7 * len(rows) + 0.9)
     for height, (method, rates) in enumerate(rows.values()):
         shares = 100 * np.atleast_1d(rates) / optimum
+        if not len(shares):
+            ax.text(50, height, "?", va="center")
+            continue
         spread = np.linspace(-0.2, 0.2, len(shares)) * (len(shares) > 1)
         look = style(method, linestyle="", markersize=10 if len(shares) == 1 else 4)
         ax.plot(shares, height + spread, **look)

@@ -186,6 +186,6 @@ def race(rows: pd.DataFrame) -> Figure:
     for count, ax in axes.items():
         for method in ("dfo", "untuned dfo", "cobyqa", "cma", "evolution", "random"):
             ax.plot(means[count, method], markersize=5, **_look(method))
-        ax.set(xscale="log", ylim=(40, 100))
+        ax.set(xscale="log", xlim=(8, 600), ylim=(40, 100))
         ax.set_xticks([10, 25, 100, 500], ["10", "25", "100", "500"])
     return _legend(fig)

@@ -153,7 +153,7 @@ def recovery(fits: Mapping[str, Sequence[gs.CovModel]], true_model: gs.CovModel)
     fig, axes = figure(1, len(fits), 3.3, sharey=True)
     for ax, (criterion, models) in zip(axes, fits.items(), strict=True):
         for model in models:
-            _curve(ax, model, 150, color=_MODEL, linewidth=0.8, alpha=0.4)
+            _curve(ax, model, 150, color=_MODEL, linewidth=0.8, alpha=max(0.4, 1 / len(models)))
         ax.lines[0].set_label("Fitted to one field")
         _curve(ax, true_model, 150, color="black", linestyle="--", label="True")
         _variogram_axes(ax, 150, 2 * true_model.sill)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import json
 import re
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -22,11 +23,13 @@ class LiveFigure:
         module: The name of a JavaScript module in this folder, without ``.js``.
         data: What the module is given. It must be JSON, with no NaN.
         still: The picture for print, and for viewers with no widgets.
+        views: Pictures that the printed book may show instead, each under its label.
     """
 
     module: str
     data: dict[str, Any]
     still: Figure
+    views: Mapping[str, Callable[[], Figure]] = field(default_factory=dict)
 
     def widget(self) -> Any:
         import anywidget

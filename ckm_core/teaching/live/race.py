@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
+from scipy.spatial.distance import cdist
 
-from ... import ChannelMaps, explore, place
+from ... import ChannelMaps, Placement, Site, explore, place
 from ...common.checks import Array
 from ...common.routes import step_lengths
 from ..figures.exploring import MARGIN_COLOURS, MARGIN_LIMITS, before_the_flight, draw_margin
@@ -13,6 +17,7 @@ from ..maps import HALO
 from ..style import figure, style
 from .city import city_data, colour_stops
 from .embedding import LiveFigure
+from .route import crossed_cells
 
 LIMITS = {"metres": 2500, "readings": 1000, "waypoints": 30}
 # The first route, as parts of the map's width and height.
@@ -41,7 +46,42 @@ def race_a_route(truth: ChannelMaps) -> LiveFigure:
         "rivalColour": style("refine")["color"],
         "limits": LIMITS,
     }
-    return LiveFigure("race", data, _still(expected, start))
+    metres = step_lengths(start).sum()
+    flown = np.cumsum([0, *step_lengths(survey.points)])
+    views = {
+        "Before the flight": lambda: _still(expected, start),
+        "That route": lambda: _result(truth, start, optimum),
+        "The lines": lambda: _result(truth, _lines_of_length(site, metres), optimum),
+        "The planner": lambda: _result(truth, survey.points[flown <= metres + 1e-6], optimum),
+    }
+    return LiveFigure("race", data, _still(expected, start), views)
+
+
+def _lines_of_length(site: Site, metres: float) -> Array:
+    """The waypoints of the fewest evenly spaced lines that are this long, as in ``race.js``."""
+    for count in itertools.count(1):
+        x = site.x[((np.arange(count) + 0.5) * len(site.x) / count).astype(int)]
+        if np.ptp(x) + count * np.ptp(site.y) >= metres:
+            break
+    rows = max(int((metres - np.ptp(x)) / count / site.cell_size[1]), 0)
+    south = (len(site.y) - 1 - rows) // 2
+    ends = site.y[[south, south + rows]]
+    return np.array([(x[n], y) for n in range(count) for y in (ends[::-1] if n % 2 else ends)])
+
+
+def _result(truth: ChannelMaps, waypoints: Array, optimum: Placement) -> Figure:
+    """A route over the true margin, and the best two cells that it has read."""
+    site = truth.site
+    unread = cdist(site.cells, crossed_cells(site, waypoints)).min(axis=1) > 0
+    best = place(truth, "exact", no_fly=unread.reshape(site.flyable.shape))
+    fig, ax = figure(height=5.0)
+    fig.colorbar(draw_margin(ax, truth), label="True margin (dB)", extend="both", shrink=0.8)
+    ax.plot(*waypoints.T, color="0.15", path_effects=HALO)
+    marks: dict[str, Any] = {"markersize": 19, "clip_on": False, "zorder": 6}
+    ax.plot(*optimum.positions.T, "o", color="black", fillstyle="none", path_effects=HALO, **marks)
+    ax.plot(*best.positions.T, "*", color="gold", markeredgecolor="black", **marks)
+    ax.set_title(f"{best.sum_rate / optimum.sum_rate:.1%} of the optimum")
+    return fig
 
 
 def _still(expected: ChannelMaps, waypoints: Array) -> Figure:

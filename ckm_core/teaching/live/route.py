@@ -52,7 +52,11 @@ def draw_a_route(truth: ChannelMaps, tuning: Survey) -> LiveFigure:
         "limits": LIMITS,
         "bandwidthMhz": BANDWIDTH_MHZ,
     }
-    return LiveFigure("route", data, _still(truth, start, model, optimum.sum_rate))
+    views = {
+        "A short route": lambda: _still(truth, start, model, optimum.sum_rate),
+        "The paper's lines": lambda: _still(truth, _ends_of_lines(truth), model, optimum.sum_rate),
+    }
+    return LiveFigure("route", data, views["A short route"](), views)
 
 
 def _typical_variogram(survey: Survey) -> gs.CovModel:
@@ -72,7 +76,7 @@ def _ends_of_lines(truth: ChannelMaps) -> Array:
     return np.concatenate([line[[0, -1]] for line in lines])
 
 
-def _crossed_cells(site: Site, waypoints: Array) -> Array:
+def crossed_cells(site: Site, waypoints: Array) -> Array:
     """The centres of the flyable cells that a route enters, each once."""
     cells = site.flyable_cells
     crossed = np.zeros(len(cells), dtype=bool)
@@ -87,7 +91,7 @@ def _crossed_cells(site: Site, waypoints: Array) -> Array:
 
 def _still(truth: ChannelMaps, waypoints: Array, model: gs.CovModel, optimum: float) -> Figure:
     site = truth.site
-    points = _crossed_cells(site, waypoints)
+    points = crossed_cells(site, waypoints)
     maps = build_maps(Survey(site, points, truth.lookup(points)), model=model)
     positions = place(maps, "exact").positions
     true_rate = sum_rate(truth, positions)

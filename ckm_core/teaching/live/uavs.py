@@ -43,14 +43,19 @@ def drag_uavs(maps: ChannelMaps) -> LiveFigure:
             margin([0.0, 1.0], bytes=True)[:, :3].tolist() for margin in _MARGINS[:count]
         ],
     }
-    return LiveFigure("uavs", data, _still(maps.select([0, 1])))
+    pair = maps.select([0, 1])
+    views = {
+        "Hovering": lambda: _still(pair),
+        "The optimum": lambda: _still(pair, "exact", "In the best cells"),
+    }
+    return LiveFigure("uavs", data, _still(pair), views)
 
 
-def _still(maps: ChannelMaps) -> Figure:
-    hover = place(maps, "hover")
+def _still(maps: ChannelMaps, method: str = "hover", where: str = "Above their stations") -> Figure:
+    placement = place(maps, method)
     fig, ax = figure(height=5.9)
-    draw_placement(ax, maps, hover.positions)
-    ax.set_title(f"Above their stations: {BANDWIDTH_MHZ * hover.sum_rate:.0f} Mbit/s together")
+    draw_placement(ax, maps, placement.positions)
+    ax.set_title(f"{where}: {BANDWIDTH_MHZ * placement.sum_rate:.0f} Mbit/s together")
     margin_bars(fig, len(maps.gain_db))
     return fig
 

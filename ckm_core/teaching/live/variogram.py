@@ -6,6 +6,7 @@ from typing import Any
 
 import gstools as gs
 import numpy as np
+from matplotlib.figure import Figure
 
 from ...common.checks import Array, Indices
 from ...mapping import EmpiricalVariogram, empirical_variogram, fit_variogram
@@ -52,8 +53,13 @@ def fit_by_hand(site: Site, field: Array, chosen: Indices) -> LiveFigure:
         var=_START["sill"] - _START["nugget"],
         len_scale=_START["range"] / 3,
     )
-    drawn = gs.SRF(start, mean=values.mean(), seed=1)(site.cells.T)
-    return LiveFigure("variogram", data, parameters(site, binned, start, field, drawn))
+
+    def still(model: gs.CovModel) -> Figure:
+        drawn = gs.SRF(model, mean=values.mean(), seed=1)(site.cells.T)
+        return parameters(site, binned, model, field, drawn)
+
+    views = {"A poor fit": lambda: still(start), "The library's fit": lambda: still(fitted)}
+    return LiveFigure("variogram", data, still(start), views)
 
 
 def _bins(binned: EmpiricalVariogram) -> list[dict[str, float]]:
