@@ -2,7 +2,7 @@ title: Channel Knowledge Maps and Multi-UAV Placement
 author: the book's authors
 copyright: "2026"
 only_build_toc_files: true
-exclude_patterns: [".*", "**/.*", _build, ckm_core, node_modules, scripts, tests]
+exclude_patterns: [".*", "**/.*", _build, ckm_core, node_modules, scripts, slides, tests]
 
 execute:
   execute_notebooks: force

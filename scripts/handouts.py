@@ -1,4 +1,4 @@
-"""What the student edition and the personal assignments share: stripping, and writing safely."""
+"""What everything that is handed out shares: stripping, and writing safely."""
 
 from __future__ import annotations
 
@@ -16,11 +16,12 @@ ROOT = Path(__file__).resolve().parents[1]
 MANIFEST = ".manifest.json"
 
 
-def for_students(notebook: NotebookNode) -> NotebookNode:
-    """A copy with no solutions, claims or outputs."""
+def for_students(notebook: NotebookNode, *, outputs: bool = False) -> NotebookNode:
+    """A copy with no solutions or claims, and with no outputs unless they are asked for."""
     copy = nbformat.from_dict(notebook)
     TagRemovePreprocessor(remove_cell_tags={"solution", "claims"}).preprocess(copy, {})
-    ClearOutputPreprocessor().preprocess(copy, {})
+    if not outputs:
+        ClearOutputPreprocessor().preprocess(copy, {})
     copy.metadata.pop("widgets", None)
     return copy
 
@@ -40,6 +41,16 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> None:
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
+
+
+def read_folder(folder: Path) -> dict[str, bytes]:
+    """The files in a folder and below it, by their path from there, without the hidden ones."""
+    paths = {path.relative_to(folder).as_posix(): path for path in sorted(folder.rglob("*"))}
+    return {
+        name: path.read_bytes()
+        for name, path in paths.items()
+        if path.is_file() and "/." not in f"/{name}"
+    }
 
 
 def require_replaceable(folder: Path) -> None:

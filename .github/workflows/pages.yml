@@ -16,19 +16,32 @@ concurrency:
 jobs:
   build:
     runs-on: ubuntu-latest
-    timeout-minutes: 30
+    timeout-minutes: 60
+    env:
+      # A make target, and the folder that it writes: site, or student-site for no solutions.
+      SITE: ${{ vars.SITE || 'site' }}
     steps:
       - uses: actions/checkout@v6
       - uses: actions/setup-python@v6
         with:
           python-version: "3.11"
           cache: pip
-      - run: make book
-      - run: make student
-      - run: python -m zipfile -c _build/html/student.zip _build/student
+      - name: Install Node.js, for the slides
+        if: env.SITE == 'site'
+        uses: actions/setup-node@v6
+        with:
+          node-version: "24"
+      - name: Install TeX, for the PDF
+        if: env.SITE == 'site'
+        run: |
+          sudo apt-get update -qq
+          sudo apt-get install -y -qq --no-install-recommends \
+            latexmk texlive-xetex texlive-latex-recommended texlive-latex-extra \
+            texlive-fonts-recommended tex-gyre fonts-texgyre fonts-freefont-otf xindy
+      - run: make "$SITE"
       - uses: actions/upload-pages-artifact@v5
         with:
-          path: _build/html
+          path: _build/${{ env.SITE }}
 
   deploy:
     needs: build

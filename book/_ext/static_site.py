@@ -6,6 +6,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+import nbformat
 from docutils import nodes
 
 # The welcome page has no code, so its live figure takes the place of this comment.
@@ -16,6 +17,10 @@ def setup(app: Any) -> dict[str, bool]:
     # The kernels inherit these, and ckm_core.teaching then draws every frame to a file.
     os.environ["CKM_STATIC_FIGURES"] = "1"
     os.environ["CKM_PICTURES"] = str(Path(app.outdir) / "_figures")
+    print_choices = Path(app.srcdir) / "book" / "print.toml"
+    if print_choices.exists():  # then the figures are kept for the PDF too
+        os.environ["CKM_PRINT"] = str(Path(app.outdir).parent / "print")
+        os.environ["CKM_PRINT_CHOICES"] = str(print_choices)
     app.parallel = min(os.cpu_count() or 1, 4)  # Jupyter Book has no option for this
     app.connect("config-inited", _one_search_box)
     app.connect("builder-inited", _allow_parallel_reading)
@@ -23,6 +28,7 @@ def setup(app: Any) -> dict[str, bool]:
     app.connect("source-read", _add_opening_figure)
     app.connect("doctree-read", _keep_equation_numbers)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _drop_repeated_output)
     return {"parallel_read_safe": True}
 
 
@@ -68,3 +74,17 @@ def _drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tre
         for script in context["script_files"]
         if "thebe" not in f"{script.filename} {script.attributes.get('body')}".lower()
     ]
+
+
+def _drop_repeated_output(app: Any, error: Exception | None) -> None:
+    """Mend the chapters as they were run, from which the handouts are made.
+
+    Printed text arrives in pieces. MyST-NB joins them all into the first, but saves the rest too.
+    """
+    for path in Path(app.outdir).parent.glob("jupyter_execute/notebooks/*.ipynb"):
+        chapter = nbformat.read(path, as_version=4)
+        for cell in chapter.cells:
+            pieces = [out for out in cell.get("outputs", []) if out.output_type == "stream"]
+            if len(pieces) > 1:
+                cell.outputs = [o for o in cell.outputs if o is pieces[0] or o not in pieces]
+        nbformat.write(chapter, path)

@@ -8,7 +8,9 @@ import nbformat
 import pytest
 from collect_checks import CALL
 from handouts import write_folder
-from student_edition import without_dead_links
+from leaks import calls_for_the_repository
+from student_book import as_page, relinked, student_book
+from student_passages import CLOSE, OPEN, student_text
 
 CHAPTERS = sorted(Path(__file__).parents[2].glob("notebooks/*.ipynb"))
 each_chapter = pytest.mark.parametrize("path", CHAPTERS, ids=lambda path: path.stem)
@@ -75,10 +77,65 @@ def test_no_link_dangles(edition):
     assert not [link for link in links if not link.is_file()]
 
 
+def test_nothing_calls_for_what_the_edition_lacks(root, edition):
+    assert calls_for_the_repository((root / "book/setting-up.md").read_text(encoding="utf-8"))
+    for path, text in texts(edition).items():
+        assert not calls_for_the_repository(text), path
+        assert "{eval-rst}" not in text
+
+
+def test_the_files_that_the_pages_point_to_are_there_to_read(root, edition):
+    chapter = texts(edition)[edition / "notebooks" / CHAPTERS[0].name]
+    assert "](../code/survey.py)" in chapter
+    assert (edition / "code/survey.py").read_bytes() == (root / "ckm_core/survey.py").read_bytes()
+    assert (edition / "book/flow.svg").is_file()
+    assert 'help("ckm_core.place")' in texts(edition)[edition / "book/reference.md"]
+
+
 def test_a_link_to_a_page_that_is_left_out_keeps_its_text():
     text = "[a](../book/in.md#part), [b](../book/out.md#part), [c](https://example.org/c.md)"
-    kept = without_dead_links(text, "notebooks/01.ipynb", {"book/in.md"})
+    kept = relinked(text, "notebooks/01.ipynb", {"book/in.md": "book/in.md"}, set())
     assert kept == "[a](../book/in.md#part), b, [c](https://example.org/c.md)"
+
+
+def test_no_link_leads_to_a_cut_section_or_to_a_judge():
+    first = f"# A\n\n[Own](#the-rest)\n{OPEN}\n## The rest\n{CLOSE}\n"
+    second = "[a](a.md#a) [rest](a.md#the-rest) [judge](../ckm_core/teaching/answers/story.py)"
+    book = student_book({"book/a.md": as_page(first), "book/b.md": as_page(second)})
+    assert book == {"book/a.md": b"# A\n\nOwn\n\n", "book/b.md": b"[a](a.md#a) rest judge"}
+
+
+@pytest.mark.parametrize(
+    ("text", "kept"),
+    [
+        (f"A hint{OPEN} and a folded solution{CLOSE}. Try.", "A hint. Try."),
+        (f"One.\n\n{OPEN}\n## Two\n\nThree.\n{CLOSE}\n\nFour.", "One.\n\n\n\nFour."),
+        ("A hint<!--Full Book--> and more<!-- / full-book -->.", "A hint."),
+        ("It is 3.5 dB. Run `make study`. It resumes.\n\nNext.", "It is 3.5 dB.\n\nNext."),
+        ("**Do it.** Each has a folded solution.", "**Do it.**"),
+        ("One. In [3. Maps](a.md), see [this](../book/teaching.md#plans).", "One."),
+        ("- one\n- see `tests/test_a.py`\n- three\n", "- one\n- three\n"),
+        ("| a |\n|---|\n| [b](teaching.md) |\n| c |\n", "| a |\n|---|\n| c |\n"),
+        ("One.\n\nThis trains it.\n\n```\npy scripts\\a.py\n```\nTwo.", "One.\n\n\nTwo."),
+        ("# One\n\n```bash\nmake lab\n```\n", "# One\n\n"),
+        ("One. After `make book`, try:\n\n```\nx = 1\n```\n", "One.\n\n"),
+    ],
+)
+def test_what_a_student_cannot_use_is_cut(text, kept):
+    assert student_text(text, "a.md", ["book/teaching.md"]) == kept
+
+
+def test_what_only_looks_like_a_call_is_kept():
+    text = "We\nmake maps. [Its tests](https://example.org/tests/a.py), [b](on-teaching.md)."
+    assert student_text(text, "a.md", ["book/teaching.md"]) == text
+
+
+@pytest.mark.parametrize(
+    "text", [f"a {OPEN} b", f"a {CLOSE}", f"a {OPEN} b {OPEN} c {CLOSE}", f"{OPEN}*a*{CLOSE}"]
+)
+def test_a_stray_marker_is_refused(text):
+    with pytest.raises(ValueError, match=r"In a\.md, a .*marker"):
+        student_text(text, "a.md", [])
 
 
 def test_a_folder_of_its_own_is_replaced(tmp_path):
