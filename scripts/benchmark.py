@@ -1,4 +1,4 @@
-"""Race Kriging against its peers. Prints a table of book/results.md.
+"""Race Kriging against its peers. Prints a table of book/speed.md.
 
 Run it on an idle machine. Every figure is a ratio to something timed in the same run.
 """

@@ -1,6 +1,6 @@
 """Compare the mapping methods on real measurements, and by the same protocol on the cities.
 
-book/results.md gives the protocol, and says where to get the data. This prints its tables, and
+book/extending.md says where to get the data. This prints the tables of book/measurements.md, and
 writes scores alone: no reading and no position. If the folder also holds lte_drone/, it goes on
 to the replays of benchmark_replay.py.
 """
@@ -17,6 +17,7 @@ import benchmark_replay
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from outside_data import folder_holding
 from scipy import io, stats
 from scipy.spatial import KDTree
 from timing import print_table
@@ -177,33 +178,15 @@ def print_summary(table: pd.DataFrame) -> None:
     print_table(about.T.map("{:,.1f}".format).to_dict())
 
 
-def print_placement(survey: ckm.Survey) -> None:
-    """The whole path, to show that it runs: POWDER's levels cannot give true rates."""
-    maps = ckm.build_maps(survey, "station_kriging")
-    best = ckm.place(maps, "exact")
-    places = survey.site.to_latlon(best.positions)
-    print(f"\nOn {survey.site}: {best.sum_rate:.1f} bit/s/Hz, proven: {best.proven}")
-    for k, name in enumerate(survey.site.names or ()):
-        heard = survey.points[np.isfinite(survey.gain_db[k])]
-        at = best.positions[k]
-        print(
-            f"{name}: {best.rates[k]:.1f} bit/s/Hz at {places[k, 0]:.5f}, {places[k, 1]:.5f}, "
-            f"{np.hypot(*(at - survey.site.stations[k, :2])):.0f} m from the receiver and "
-            f"{KDTree(heard).query(at)[0]:.0f} m from a reading"
-        )
-
-
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="the folder that holds aerpaw/ and powder/")
+    parser.add_argument("folder", type=Path, nargs="?", help="holds aerpaw/ and powder/ (CKM_DATA)")
     parser.add_argument("--table", type=Path, help="a CSV file for the scores")
     parser.add_argument("--deals", type=int, default=3, help="deals of the blocks (3)")
     parser.add_argument("--receivers", type=int, default=6, help="of POWDER's, at most (6)")
     parser.add_argument("--cities", nargs="*", default=ckm.CITIES, choices=ckm.CITIES)
     given = parser.parse_args()
-    absent = [name for name in FILES if not (given.folder / name).is_file()]
-    if absent:
-        parser.error(f"{given.folder} lacks {', '.join(absent)}. See book/results.md.")
+    folder = folder_holding(FILES, given.folder, parser)
     if min(given.deals, given.receivers) < 1:
         parser.error("--deals and --receivers must be at least 1.")
     if given.table and not given.table.parent.is_dir():
@@ -211,8 +194,8 @@ def main() -> None:
 
     cases: list[Case] = []
     for data, name in FLIGHTS.items():
-        cases += each_station(data, "measured", read_flight(given.folder / "aerpaw", name), 1)
-    powder = read_powder(given.folder / "powder")
+        cases += each_station(data, "measured", read_flight(folder / "aerpaw", name), 1)
+    powder = read_powder(folder / "powder")
     cases += each_station("POWDER", "measured", powder, given.receivers)
     for city in given.cities:
         cases += each_station(city, "simulated", ckm.fly_lines(ckm.load_maps(city), 50), 8)
@@ -221,9 +204,8 @@ def main() -> None:
     if given.table:
         table.round(4).to_csv(given.table, index=False, lineterminator="\n")
     print_summary(table)
-    print_placement(powder.select(range(min(3, len(powder.gain_db)))))
-    if all((given.folder / name).is_file() for name in benchmark_replay.FILES):
-        benchmark_replay.print_summary(benchmark_replay.scores(given.folder))
+    if all((folder / name).is_file() for name in benchmark_replay.FILES):
+        benchmark_replay.print_summary(benchmark_replay.scores(folder))
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Place two UAVs by the readings of one real flight, and score them by those of another.
 
-book/results.md gives the protocol, and says where to get the data. This prints its tables, and
+book/extending.md says where to get the data. This prints the tables of book/measurements.md, and
 writes scores alone: no reading and no position.
 """
 
@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from outside_data import folder_holding
 from timing import print_table
 from tqdm import tqdm
 
@@ -168,16 +169,16 @@ def print_summary(table: pd.DataFrame) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="the folder that holds lte_drone/ and powder/")
+    parser.add_argument(
+        "folder", type=Path, nargs="?", help="holds lte_drone/ and powder/ (CKM_DATA)"
+    )
     parser.add_argument("--table", type=Path, help="a CSV file for the scores")
     given = parser.parse_args()
-    absent = [name for name in FILES if not (given.folder / name).is_file()]
-    if absent:
-        parser.error(f"{given.folder} lacks {', '.join(absent)}. See book/results.md.")
+    folder = folder_holding(FILES, given.folder, parser)
     if given.table and not given.table.parent.is_dir():
         parser.error(f"There is no folder {given.table.parent} for the table.")
 
-    table = scores(given.folder).round(4)
+    table = scores(folder).round(4)
     if given.table:
         table.to_csv(given.table, index=False, lineterminator="\n")
     print_summary(table)

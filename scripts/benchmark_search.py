@@ -1,4 +1,4 @@
-"""Time the searches. Prints tables of book/results.md.
+"""Time the searches. Prints tables of book/speed.md.
 
 Times are processor time on one thread. The unit is one vectorised NumPy brute force for two UAVs
 on the same grid, timed in the same run.
@@ -55,15 +55,14 @@ def time_the_unit() -> float:
     return seconds
 
 
-def time_searches(uavs: int) -> dict[str, str]:
-    """Median and worst times of each method, over every group of a city's first four stations."""
-    cases = [
-        ckm.load_maps(city).select(group)
-        for city in ckm.CITIES
-        for group in combinations(range(4), uavs)
-    ]
+def median_and_worst(units: list[float]) -> str:
+    return f"{np.median(units):.2f} ({max(units):.2f})"
+
+
+def time_other_searches(uavs: int, unit: float) -> dict[str, str]:
+    """The cost of each method but plain exact search, on the groups of its proofs."""
+    cases = groups_of(uavs, GROUPS).values()
     searches = {
-        "`exact`": partial(ckm.place, progress=False),
         "`exact`, four powers": partial(ckm.place, power_levels_dbm=LEVELS_DBM, progress=False),
         "`best_response`": partial(ckm.place, method="best_response"),
         "`dfo`": partial(ckm.place, method="dfo"),
@@ -72,8 +71,7 @@ def time_searches(uavs: int) -> dict[str, str]:
         searches["`exhaustive`"] = partial(ckm.place, method="exhaustive")
     column = {}
     for name, search in searches.items():
-        ms = [1000 * cost(partial(search, maps))[0] for maps in cases]
-        column[name] = f"{np.median(ms):.0f} ms ({max(ms):.0f})"
+        column[name] = median_and_worst([cost(partial(search, maps))[0] / unit for maps in cases])
     return column | {"`exhaustive`": column.get("`exhaustive`", "refused")}
 
 
@@ -110,8 +108,7 @@ def time_proofs(uavs: int, unit: float) -> dict[str, str]:
             shares += [sum_rate / best.sum_rate for sum_rate in found]
     return {
         "groups proven": f"{len(optima)} of {len(units)}",
-        "median, in units": f"{np.median(units):.2f}",
-        "worst, in units": f"{max(units):.2f}",
+        "time": median_and_worst(units),
         "most work, in millions": f"{max(best.evaluations or 0 for best in optima) / 1e6:.2g}",
         "optima that starve a link": f"{np.mean([bool(best.starved) for best in optima]):.0%}",
         "`best_response` finds the optimum": f"{np.mean(np.array(shares) > 1 - 1e-9):.0%}",
@@ -134,7 +131,7 @@ def time_limits(uavs: int, unit: float) -> dict[str, str]:
                 unproven += not str(refusal).startswith("No placement")
             units.append((time.process_time() - started) / unit)
         note = f", {unproven} unproven" if unproven else ""
-        column[name] = f"{np.median(units):.2f} ({max(units):.2f}){note}"
+        column[name] = median_and_worst(units) + note
     return column
 
 
@@ -145,7 +142,7 @@ def time_growth(uavs: int, unit: float) -> dict[str, str]:
         seconds, best = solve(ckm.load_maps(city).select(range(uavs)))
         gap = (best.upper_bound or 0) / best.sum_rate - 1
         outcome = "proven" if best.proven else f"gap {gap:.0%}"
-        column[f"{city}, in units"] = f"{seconds / unit:.0f}, {outcome}"
+        column[city.title()] = f"{seconds / unit:.0f}, {outcome}"
     return column
 
 
@@ -169,8 +166,7 @@ def time_best_response(uavs: int, unit: float) -> dict[str, str]:
     seconds = max(seconds for seconds, _ in runs)
     first = np.mean([best.history[0] / best.sum_rate for _, best in runs])
     return {
-        "`best_response`, worst of three": f"{seconds:.2f} s",
-        "the same, in units": f"{seconds / unit:.2f}",
+        "`best_response`, worst of three": f"{seconds / unit:.2f}",
         "first start's share of the best": f"{first:.0%}",
     }
 
@@ -180,8 +176,8 @@ def main() -> None:
         print_machine("numpy")
         unit = time_the_unit()
         print(f"One unit: {unit:.3f} s")
-        print_table({f"K = {uavs}": time_searches(uavs) for uavs in (2, 3, 4)})
         print_table({f"K = {uavs}": time_proofs(uavs, unit) for uavs in range(2, 9)})
+        print_table({f"K = {uavs}": time_other_searches(uavs, unit) for uavs in (2, 3, 4)})
         print_table({f"K = {uavs}": time_limits(uavs, unit) for uavs in (3, 4, 5)})
         print("\nA gap is the upper bound's excess over the best placement found.")
         print_table({f"K = {uavs}": time_growth(uavs, unit) for uavs in (8, 9, 10)})

@@ -1,4 +1,4 @@
-"""Map 100,000 samples onto 500 x 500 cells. Prints two tables of book/results.md.
+"""Map 100,000 samples onto 500 x 500 cells. Prints two tables of book/speed.md.
 
 Times are processor times on one thread. Each timed run has a process of its own, whose peak
 memory includes Python, the libraries and the simulated field.

@@ -6,7 +6,9 @@ from pathlib import Path
 import chromium
 import numpy as np
 import pytest
+from filelock import FileLock
 from hypothesis import settings
+from outside_data import data_folder
 from playwright.sync_api import sync_playwright
 
 import ckm_core as ckm
@@ -20,10 +22,30 @@ pytest.register_assert_rewrite("reader")
 collect_ignore = ["teaching/wrong_answers"]
 
 
+def pytest_configure(config):
+    config.pluginmanager.import_plugin("chapter_runs")
+
+
 def pytest_collection_modifyitems(items):
-    """Start the longest files first, so that parallel workers finish together."""
-    longest = {"test_site.py": 0, "test_widgets.py": 1}
-    items.sort(key=lambda item: longest.get(item.path.name, len(longest)))
+    """Order the files so that no parallel worker waits for the site, or for the others at the end.
+
+    One worker builds the site and tests it. The chapters and the study keep the others busy until
+    it is built. The short files come last.
+    """
+    need_site = {item.path for item in items if "site" in getattr(item, "fixturenames", ())}
+
+    def turn(path):
+        groups = [
+            path.name == "test_site.py",
+            path.suffix == ".ipynb",
+            path.parent.name == "study",
+            path in need_site,
+            path.parent.name in ("book", "scripts", "live", "teaching", "refining", "mapping"),
+            True,
+        ]
+        return groups.index(True)
+
+    items.sort(key=lambda item: turn(item.path))
 
 
 @pytest.fixture(scope="session")
@@ -32,21 +54,16 @@ def root():
 
 
 @pytest.fixture(scope="session")
-def edition(root, tmp_path_factory):
-    """A fresh student edition, outside the repository."""
-    folder = tmp_path_factory.mktemp("edition") / "student"
-    subprocess.run([sys.executable, root / "scripts" / "student_edition.py", folder], check=True)
-    return folder
+def outside():
+    """Gives the path of a file that is not ours to bundle. Without it, the test is skipped."""
+    folder = data_folder()
 
+    def path_of(name):
+        if not (folder / name).exists():
+            pytest.skip(f"{name} is not in {folder}. Name the folder that holds it in CKM_DATA.")
+        return folder / name
 
-@pytest.fixture(scope="session")
-def installed(edition, tmp_path_factory):
-    """An environment in which ``ckm_core`` is the edition's wheel, installed in PYTHONPATH."""
-    target, (wheel,) = tmp_path_factory.mktemp("installed"), edition.glob("*.whl")
-    options = ["--quiet", "--no-deps", "--no-index", "--no-compile", "--target", target]
-    subprocess.run([sys.executable, "-m", "pip", "install", *options, wheel], check=True)
-    environment = os.environ | {"PYTHONPATH": str(target), "PYTHONUTF8": "1"}
-    return {name: value for name, value in environment.items() if name != "CKM_STATIC_FIGURES"}
+    return path_of
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +73,42 @@ def browser():
         stop(chromium.MISSING)
     with sync_playwright() as playwright:
         yield chromium.launch(playwright)
+
+
+@pytest.fixture(scope="module")
+def window(browser):
+    """An offline window with a touch screen. A new tab in it costs far less than a new window."""
+    context = browser.new_context(offline=True, has_touch=True)
+    context.new_page()  # without a tab, the window would close
+    return context
+
+
+@pytest.fixture(scope="session")
+def site(root, tmp_path_factory, worker_id):
+    """A fresh build of the book, which all workers share, or the one that CKM_SITE names.
+
+    The chapters as they were run are beside it, in ``jupyter_execute``.
+    """
+    if built := os.environ.get("CKM_SITE"):
+        return Path(built).resolve()
+    own = tmp_path_factory.getbasetemp()
+    shared = own if worker_id == "master" else own.parent
+    output = shared / "site"
+    errors = shared / "site-errors.txt"
+    with FileLock(shared / "site.lock"):
+        if not errors.exists():
+            errors.write_text(build_site(root, output), encoding="utf-8")
+    assert not errors.read_text(encoding="utf-8")
+    return output / "_build" / "html"
+
+
+def build_site(root, output):
+    """What went wrong, or nothing."""
+    tools = Path(sys.executable).parent
+    command = [tools / "jupyter-book", "build", root, "-W", "--keep-going", "--path-output", output]
+    environment = os.environ | {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}"}
+    build = subprocess.run(command, env=environment, capture_output=True, text=True)
+    return f"The build failed. {build.stderr[-4000:]}" if build.returncode else ""
 
 
 @pytest.fixture(scope="session")

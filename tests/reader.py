@@ -6,6 +6,11 @@ def numbers(live):
     return live.evaluate("figure => figure.numbers")
 
 
+def numbers_as_text(live):
+    """To see whether they have changed. Playwright is slow to carry a long list."""
+    return live.evaluate("figure => JSON.stringify(figure.numbers)")
+
+
 def middle(element):
     element.evaluate("e => e.scrollIntoView({block: 'center', behavior: 'instant'})")
     box = element.bounding_box()
@@ -44,9 +49,10 @@ def assert_it_answers_mouse_touch_and_keys(live):
     }
     for handle in handles:
         for way, move in ways.items():
-            before = numbers(live)
-            move(handle, 1)
-            if numbers(live) == before:
-                move(handle, -1)
-            assert numbers(live) != before, (handle.get_attribute("data-handle"), way)
+            before = numbers_as_text(live)
+            for sign in (1, -1):
+                move(handle, sign)
+                if changed := numbers_as_text(live) != before:
+                    break
+            assert changed, (handle.get_attribute("data-handle"), way)
     assert "NaN" not in live.inner_html()

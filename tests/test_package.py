@@ -1,9 +1,9 @@
 """The package as a reader installs it."""
 
 import importlib
+import os
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 import yaml
@@ -25,8 +25,8 @@ ckm_core.study.load_table("placement")
 ckm_core.teaching.check("1.1", None)
 ckm.build_maps(ckm.sample_cells(ckm.load_maps("paris").select([0]), 20), "learned")
 """
-    package = Path(installed["PYTHONPATH"]) / "ckm_core"
-    said = python("-c", program, cwd=tmp_path, env=installed)
+    package = installed / "ckm_core"
+    said = python("-c", program, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(installed)})
     assert said.startswith(f"{package / '__init__.py'} {{12}}")
     assert "ODbL" in (package / "cities" / "LICENSE.md").read_text(encoding="utf-8")
 

@@ -1,12 +1,11 @@
 """The built site, opened from its folder in Chromium with the network off."""
 
 import os
-import subprocess
-import sys
 from pathlib import Path
 from urllib.parse import unquote, urlsplit
 from urllib.request import url2pathname
 
+import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
@@ -52,28 +51,15 @@ RAW_MATHS = """() => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def site(browser, tmp_path_factory):
-    """A fresh build, or the one that CKM_SITE names."""
-    if built := os.environ.get("CKM_SITE"):
-        return Path(built).resolve()
-    output = tmp_path_factory.mktemp("site")
-    tools = Path(sys.executable).parent
-    command = [tools / "jupyter-book", "build", ROOT, "-W", "--keep-going", "--path-output", output]
-    environment = os.environ | {"PATH": f"{tools}{os.pathsep}{os.environ['PATH']}"}
-    build = subprocess.run(command, env=environment, capture_output=True, text=True)
-    assert build.returncode == 0, build.stderr[-4000:]
-    return output / "_build" / "html"
-
-
 @pytest.fixture
-def visit(browser, site):
+def visit(window, site):
     """Opens a page with everything unfolded. A script error or a failed request fails the test."""
     faults, pages = [], []
 
     def open_page(name, width=1280, theme="light", query=""):
-        size = {"width": width, "height": 900}
-        page = browser.new_page(viewport=size, color_scheme=theme, offline=True, has_touch=True)
+        page = window.new_page()
+        page.set_viewport_size({"width": width, "height": 900})
+        page.emulate_media(color_scheme=theme)
         page.on("pageerror", lambda error: faults.append(error))
         page.on("console", lambda line: line.type == "error" and faults.append(line.text))
         page.on("request", lambda r: r.url.startswith(LOCAL) or faults.append(r.url))
@@ -87,26 +73,50 @@ def visit(browser, site):
 
     yield open_page
     for page in pages:
+        page.evaluate("localStorage.clear()")  # the theme keeps its choice there
         page.close()
     assert not faults
 
 
-@pytest.mark.parametrize(("width", "theme"), [(1280, "light"), (390, "dark")])
 @pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_typeset_and_legible(visit, name, width, theme):
-    page = visit(name, width, theme)
+def test_a_page_on_a_laptop(visit, site, name):
+    """A page is slow to load, so one load serves every check. Those that change it come last."""
+    page = visit(name, 1280, "light")
+    assert_it_is_typeset_and_legible(page, 1280, "light")
+    assert_it_is_light(page, site / f"{name}.html")
+    assert_its_links_lead_somewhere(page)
+    if name in CHAPTERS:
+        assert page.locator(".search-button-field:visible").count() == 1
+        assert_each_control_changes_its_picture_from_the_keyboard(page)
+        assert page.evaluate(WRAPPED_CODE) == []
+    if name in LIVE:
+        assert_a_live_figure_answers_and_prints_as_a_still(page, name)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_on_a_phone_in_the_dark(visit, name):
+    page = visit(name, 390, "dark")
+    assert_it_is_typeset_and_legible(page, 390, "dark")
+    if name in LIVE:
+        assert_a_live_figure_answers_and_prints_as_a_still(page, name)
+
+
+def assert_it_is_typeset_and_legible(page, width, theme):
     assert page.evaluate("document.documentElement.dataset.theme") == theme
     assert page.evaluate(RAW_MATHS) == []
     assert page.evaluate(CLIPPED_MATHS) == []
     assert page.evaluate(FAINT_TEXT) == []
     assert page.evaluate("document.documentElement.scrollWidth") <= width
-    for image in page.locator("article img").all():
-        assert image.evaluate("image => image.naturalWidth > 0 && image.alt.length > 20")
+    images = page.locator("article img").evaluate_all(
+        "all => all.map(i => [i.naturalWidth, i.alt])"
+    )
+    for natural_width, alt in images:
+        assert natural_width > 0, alt
+        assert len(alt) > 20
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
-def test_each_control_changes_its_picture_from_the_keyboard(visit, name):
-    figures = visit(name).locator("figure:has(.ckm-controls)").all()
+def assert_each_control_changes_its_picture_from_the_keyboard(page):
+    figures = page.locator("figure:has(.ckm-controls)").all()
     assert figures
     for figure in figures:
         for control in figure.locator(".ckm-control").all():
@@ -122,10 +132,7 @@ def test_each_control_changes_its_picture_from_the_keyboard(visit, name):
             assert len(pictures) == len(settings) > 1
 
 
-@pytest.mark.parametrize(("width", "theme"), [(1280, "light"), (390, "dark")])
-@pytest.mark.parametrize("name", LIVE)
-def test_a_live_figure_answers_and_prints_as_a_still(visit, name, width, theme):
-    page = visit(name, width, theme)
+def assert_a_live_figure_answers_and_prints_as_a_still(page, name):
     figures = page.locator("figure:has(.ckm-live)").all()
     assert figures
     for figure in figures:
@@ -138,11 +145,22 @@ def test_a_live_figure_answers_and_prints_as_a_still(visit, name, width, theme):
         assert not figure.locator(".ckm-live").is_visible()
 
 
-@pytest.mark.parametrize("name", CHAPTERS)
-def test_a_laptop_wraps_no_code_and_has_one_search_box(visit, name):
-    page = visit(name)
-    assert page.evaluate(WRAPPED_CODE) == []
-    assert page.locator(".search-button-field:visible").count() == 1
+def assert_it_is_light(page, path):
+    assets = page.evaluate(
+        "[...document.querySelectorAll('[src], link[rel=stylesheet]')].map(e => e.src || e.href)"
+    )
+    files = {url2pathname(urlsplit(url).path) for url in [page.url, *assets] if url[:5] == "file:"}
+    assert sum(map(os.path.getsize, files)) < 8e6
+    assert path.stat().st_size < 600_000
+
+
+def assert_its_links_lead_somewhere(page):
+    links = page.evaluate("[...document.links].map(a => a.href)")
+    for link in {urlsplit(link) for link in links if link.startswith("file:")}:
+        target = Path(url2pathname(link.path))
+        assert target.is_file(), link
+        if link.fragment:
+            assert f'id="{unquote(link.fragment)}"' in target.read_text(encoding="utf-8"), link
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -153,22 +171,14 @@ def test_solutions_start_folded(site, name):
     assert not any(text.find_parent("details").has_attr("open") for text in solutions)
 
 
-@pytest.mark.parametrize("name", PAGES)
-def test_a_page_is_light_and_its_links_lead_somewhere(visit, site, name):
-    page, anchors = visit(name), {}
-    links = page.evaluate("[...document.links].map(a => a.href)")
-    for link in {urlsplit(link) for link in links if link.startswith("file:")}:
-        target = Path(url2pathname(link.path))
-        assert target.is_file(), link
-        if link.fragment:
-            text = anchors.setdefault(target, target.read_text(encoding="utf-8"))
-            assert f'id="{unquote(link.fragment)}"' in text, link
-    assets = page.evaluate(
-        "[...document.querySelectorAll('[src], link[rel=stylesheet]')].map(e => e.src || e.href)"
-    )
-    files = {url2pathname(urlsplit(url).path) for url in [page.url, *assets] if url[:5] == "file:"}
-    assert sum(map(os.path.getsize, files)) < 8e6
-    assert (site / f"{name}.html").stat().st_size < 600_000
+@pytest.mark.parametrize("name", CHAPTERS)
+def test_the_chapter_that_the_handouts_read_prints_what_the_page_does(site, name):
+    page = BeautifulSoup((site / f"{name}.html").read_bytes(), "html.parser")
+    cells = nbformat.read(site.parent / "jupyter_execute" / f"{name}.ipynb", 4).cells
+    shown = [cell for cell in cells if "claims" not in cell.metadata.get("tags", [])]
+    saved = [out.text for cell in shown for out in cell.get("outputs", []) if "text" in out]
+    assert saved
+    assert "".join(saved).split() == " ".join(o.text for o in page.select(".stream")).split()
 
 
 def test_search_finds_a_chapter(visit):

@@ -267,10 +267,8 @@ def test_the_result_serves_the_methods_that_need_buildings(read, tmp_path):
     ("city", "altitude", "counts", "tallest"),
     [("berlin", 25, "8 of 127", 50), ("shanghai", 100, "481 of 602", 632)],  # one is underground
 )
-def test_real_extracts(root, city, altitude, counts, tallest):
-    path = root.parent / "shared" / "data" / "buildings" / f"{city}.osm"
-    if not path.exists():
-        pytest.skip("The OpenStreetMap extracts are not in ../shared/data.")
+def test_real_extracts(outside, city, altitude, counts, tallest):
+    path = outside(f"buildings/{city}.osm")
     tree = ElementTree.parse(path)
     nodes = {n.get("id"): (float(n.get("lat")), float(n.get("lon"))) for n in tree.iter("node")}
     degrees = np.array(list(nodes.values()))

@@ -182,15 +182,9 @@ def test_damage_gives_a_survey_or_a_value_error(tmp_path_factory, start, length,
     assert outcome.startswith(explained) if isinstance(outcome, str) else outcome > 230
 
 
-@pytest.fixture
-def shared_logs(root):
-    folder = root.parent / "shared" / "data" / "logs"
-    if not folder.is_dir():
-        pytest.skip("The sample logs in ../shared/data/logs are not here.")
-    return folder
+def test_the_shared_samples(outside):
+    shared_logs = outside("logs/clean.csv").parent
 
-
-def test_the_shared_samples(shared_logs):
     def read(name):
         return ckm.read_log(shared_logs / name, shared_logs / "stations.csv", transmit_dbm=20)
 

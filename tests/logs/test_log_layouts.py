@@ -179,16 +179,8 @@ def test_a_true_reading_of_zero_is_no_marker():
     assert ckm.read_log(LOG.assign(rsrp_dbm=(POWER + 70).round()), STATIONS, 90).report.notes == ()
 
 
-@pytest.fixture
-def shared(root):
-    folder = root.parent / "shared" / "data"
-    if not folder.is_dir():
-        pytest.skip("The sample logs in ../shared/data are not here.")
-    return folder
-
-
-def test_the_shared_layouts(shared):
-    folder = shared / "logs" / "layouts"
+def test_the_shared_layouts(outside):
+    folder = outside("logs/layouts")
     both = folder.parent / "stations.csv"
     clean = ckm.read_log(folder.parent / "clean.csv", both, 20)
     one = {"stations": folder / "stations_101.csv"}
@@ -215,8 +207,8 @@ def test_the_shared_layouts(shared):
         assert_allclose(survey.gain_db, wanted, atol=1e-3, err_msg=name)
 
 
-def test_a_real_scanner_s_export_reads_with_all_its_neighbours(shared):
-    path = shared / "lte_drone" / "95m.csv.gz"
+def test_a_real_scanner_s_export_reads_with_all_its_neighbours(outside):
+    path = outside("lte_drone/95m.csv.gz")
     assert ckm.list_transmitters(path)["name"][:2].tolist() == ["409", "420"]
     raw = pd.read_csv(path)
     ids = raw.filter(like="Physical cell identity")

@@ -100,17 +100,9 @@ def test_seven_points_of_isaaks_and_srivastava(a, b, c, estimate, variance):
 
 
 @pytest.fixture
-def published(root):
-    folder = root.parent / "shared" / "data" / "kriging"
-    if not folder.is_dir():
-        pytest.skip("the Meuse and KT3D data are not ours to bundle, and ../shared is absent")
-    return folder
-
-
-@pytest.fixture
-def meuse(published):
-    table = pd.read_csv(published / "meuse.csv")
-    answers = json.loads((published / "answers.json").read_text())["meuse_log_zinc"]
+def meuse(outside):
+    table = pd.read_csv(outside("kriging/meuse.csv"))
+    answers = json.loads(outside("kriging/answers.json").read_text())["meuse_log_zinc"]
     return table[["x", "y"]], np.log(table["zinc"]), answers
 
 
@@ -133,9 +125,9 @@ def test_meuse_as_gstat_bins_and_fits_it(meuse):
     assert_allclose([fitted.nugget, fitted.var, fitted.len_scale], wanted, rtol=1e-3)
 
 
-def test_grid_as_kt3d_kriges_it(published):
-    table = np.loadtxt(published / "kt3d_samples.txt")
-    wanted = np.loadtxt(published / "kt3d_answer.asc", skiprows=7, max_rows=100)[::-1]
+def test_grid_as_kt3d_kriges_it(outside):
+    table = np.loadtxt(outside("kriging/kt3d_samples.txt"))
+    wanted = np.loadtxt(outside("kriging/kt3d_answer.asc"), skiprows=7, max_rows=100)[::-1]
     x, y = np.meshgrid(1067275 + 50 * np.arange(100), 241459 + 25 * np.arange(100))
     kriging = OrdinaryKriging(model(b=500, c=1000)).fit(table[:, :2], table[:, 2])
     assert_allclose(kriging.predict(np.c_[x.ravel(), y.ravel()]), wanted.ravel(), rtol=1e-5)

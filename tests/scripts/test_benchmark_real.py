@@ -49,7 +49,7 @@ def folder(tmp_path):
     return tmp_path
 
 
-def test_the_script_scores_a_folder_and_places(script, folder, monkeypatch, capsys):
+def test_the_script_scores_a_folder(script, folder, monkeypatch):
     monkeypatch.setattr(script, "LEAST_CELLS", 100)
     path = folder / "scores.csv"
     monkeypatch.setattr("sys.argv", ["", str(folder), f"--table={path}", "--deals=1", "--cities"])
@@ -65,7 +65,6 @@ def test_the_script_scores_a_folder_and_places(script, folder, monkeypatch, caps
     assert_array_equal(table["coverage"].notna(), table["method"].str.contains("kriging"))
     assert table["error_db"].between(0.7, table["rmse_db"]).all()
     assert table.query("method == 'station_kriging'")["error_db"].max() < 2.5
-    assert "proven: True" in capsys.readouterr().out
 
 
 @pytest.mark.parametrize("method", ["knn", "idw", "kriging by likelihood"])
@@ -85,6 +84,18 @@ def test_a_folder_without_the_data_is_refused(script, tmp_path, monkeypatch, cap
     assert "lacks aerpaw/plotdata2.mat" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("name", "cause"), [("", "lacks aerpaw/plotdata2.mat"), ("typo", "which is not a folder")]
+)
+def test_the_setting_names_the_folder(script, tmp_path, monkeypatch, capsys, name, cause):
+    monkeypatch.setenv("CKM_DATA", str(tmp_path / name))
+    monkeypatch.setattr("sys.argv", [""])
+    with pytest.raises(SystemExit):
+        script.main()
+    refusal = capsys.readouterr().err.splitlines()[-1]
+    assert all(part in refusal for part in (cause, "CKM_DATA", tmp_path.name))
+
+
 def check_stored(script, case):
     fresh = pd.DataFrame(script.scores(case, deals=1))
     stored = fresh[["data", "station", "seed", "method"]].merge(load_table("held_out"))
@@ -98,20 +109,19 @@ def test_the_stored_scores_of_a_city_are_current(script):
     check_stored(script, next(script.each_station("munich", "simulated", survey, 1)))
 
 
-def test_the_stored_scores_of_a_flight_are_current(script, root):
-    folder = root.parent / "shared" / "data" / "aerpaw"
-    if not folder.is_dir():
-        pytest.skip("the AERPAW flights are not ours to bundle, and ../shared is absent")
-    survey = script.read_flight(folder, "plotdata3.mat")
+def test_the_stored_scores_of_a_flight_are_current(script, outside):
+    flight = outside("aerpaw/plotdata3.mat")
+    outside("aerpaw/stations.csv")
+    survey = script.read_flight(flight.parent, flight.name)
     check_stored(script, next(script.each_station("AERPAW 70 m", "measured", survey, 1)))
 
 
-def test_the_results_page_shows_the_stored_scores(script, root, capsys):
+def test_the_measurements_page_shows_the_stored_scores(script, root, capsys):
     script.print_summary(load_table("held_out"))
     printed = capsys.readouterr().out.splitlines()
-    page = (root / "book" / "results.md").read_text(encoding="utf-8")
+    page = (root / "book" / "measurements.md").read_text(encoding="utf-8")
     page = re.sub("`|</?small>", "", page).replace("<br>", " ")
-    section = page[page.index("### Held-out blocks") : page.index("### A placement on POWDER")]
+    section = page[page.index("## Held-out blocks") : page.index("## One flight against the next")]
     rows = [line for line in section.splitlines() if line.startswith("| ")]
     assert len(rows) > len(script.METHODS)
     assert set(rows) <= set(printed)

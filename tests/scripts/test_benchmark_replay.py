@@ -61,10 +61,8 @@ def test_a_folder_without_the_data_is_refused(script, tmp_path, monkeypatch, cap
     assert "lacks lte_drone/85m.csv.gz" in capsys.readouterr().err
 
 
-def test_the_stored_scores_of_a_replay_are_current(script, root):
-    folder = root.parent / "shared" / "data" / "lte_drone"
-    if not folder.is_dir():
-        pytest.skip("the LTE flights are not ours to bundle, and ../shared is absent")
+def test_the_stored_scores_of_a_replay_are_current(script, outside):
+    (folder,) = {outside(f"lte_drone/{height}m.csv.gz").parent for height in script.HEIGHTS}
     flights = {name: survey.select([0, 1]) for name, survey in script.read_lte(folder).items()}
     fresh = pd.DataFrame(script.replays("LTE", flights, [("85 m", "90 m")]))
     fresh = fresh[fresh["method"] != "paper"]  # another processor's rounding can change its path
@@ -73,9 +71,9 @@ def test_the_stored_scores_of_a_replay_are_current(script, root):
     assert_allclose(fresh[numbers], stored[numbers], rtol=0.02)
 
 
-def test_the_results_page_shows_the_stored_scores(script, root, capsys):
+def test_the_measurements_page_shows_the_stored_scores(script, root, capsys):
     script.print_summary(load_table("replay"))
     rows = [line for line in capsys.readouterr().out.splitlines() if line.startswith("| ")]
-    page = (root / "book" / "results.md").read_text(encoding="utf-8")
+    page = (root / "book" / "measurements.md").read_text(encoding="utf-8")
     assert len(rows) > 2 * len(script.METHODS)
     assert set(rows) <= set(page.splitlines())

@@ -29,7 +29,7 @@ def assert_agrees(live, truth):
     rows = live.locator("tbody tr").all_inner_texts()
     for racer, row in zip(racers, rows, strict=True):
         waypoints = np.array(racer["waypoints"], dtype=float)
-        points = route._crossed_cells(truth.site, waypoints)
+        points = route.crossed_cells(truth.site, waypoints)
         assert sorted(racer["samples"]) == sorted(points.tolist())
         read = measured_maps(ckm.Survey(truth.site, points, truth.lookup(points)), (0, 1))
         rate = ckm.place(read, "exact").sum_rate
@@ -48,6 +48,9 @@ def test_the_rivals_fly_as_far_and_are_scored_alike(start, figure, truth):
     assert planner["rate"] == pytest.approx(best.sum_rate, abs=1e-4)
 
     assert (round(yours["length"]), planner["rate"] > lines["rate"]) == (640, True)
+    printed = [figure.views[name]() for name in ("That route", "The lines", "The planner")]
+    for view, row in zip(printed, live.locator("tbody tr").all_inner_texts(), strict=True):
+        assert view.axes[0].get_title() == f"{row.split()[-1]} of the optimum"
 
     for _ in range(5):
         press(live, "Add a waypoint")

@@ -33,7 +33,7 @@ def assert_agrees(truth, tuning):
     def compare(live, station=1):
         shown = numbers(live)
         waypoints = np.array(shown["waypoints"], dtype=float)
-        points = route._crossed_cells(truth.site, waypoints)
+        points = route.crossed_cells(truth.site, waypoints)
         assert sorted(shown["samples"]) == sorted(points.tolist())
         maps = ckm.build_maps(ckm.Survey(truth.site, points, truth.lookup(points)), model=model)
         assert np.allclose(shown["shownDb"], maps.lookup(cells)[station], rtol=0, atol=1e-3)
@@ -93,7 +93,7 @@ def move_waypoint(live, site, n, point):
     ],
 )
 def test_a_leg_reads_the_cells_that_it_enters(truth, end, crossed):
-    assert route._crossed_cells(truth.site, np.array([[0, 0], end])).tolist() == crossed
+    assert route.crossed_cells(truth.site, np.array([[0, 0], end])).tolist() == crossed
 
 
 def test_it_agrees_wherever_the_route_goes(start, figure, truth, assert_agrees):

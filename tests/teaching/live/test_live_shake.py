@@ -116,8 +116,9 @@ def test_the_status_says_what_is_lost_or_gained(start, figure, pair, placements)
 
 
 @pytest.mark.parametrize(("motion", "count"), [("no-preference", 8), ("reduce", 1)])
-def test_a_shake_plays_its_gusts_and_stops(start, figure, pair, motion, count):
-    live = start(figure)
+def test_a_shake_plays_its_gusts_and_stops(browser, start, figure, pair, motion, count):
+    # A stopped clock stops every tab of its window, so this test needs one of its own.
+    live = start(figure, window=browser.new_context(offline=True))
     live.page.emulate_media(reduced_motion=motion)
     live.page.clock.install(time=0)
     live.page.clock.pause_at(3600)
