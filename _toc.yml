@@ -4,19 +4,15 @@ parts:
   - caption: Start
     chapters:
       - file: book/setting-up
-      - file: notebooks/01_whole_story
-  - caption: Maps
+  - caption: The paper's story
     chapters:
+      - file: notebooks/01_whole_story
       - file: notebooks/02_channel_knowledge_maps
       - file: notebooks/03_variograms
       - file: notebooks/04_kriging
       - file: notebooks/05_building_a_map
-  - caption: Placement
-    chapters:
       - file: notebooks/06_placement_problem
       - file: notebooks/07_without_derivatives
-  - caption: Evidence
-    chapters:
       - file: notebooks/08_paper_on_trial
       - file: book/departures
   - caption: Beyond the paper
@@ -28,23 +24,27 @@ parts:
     chapters:
       - file: notebooks/12_your_own_flights
       - file: notebooks/13_in_the_field
-      - file: notebooks/14_by_the_metre
-      - file: book/which-method
-  - caption: Learning
+  - caption: Planning and learning
     chapters:
+      - file: notebooks/14_by_the_metre
       - file: notebooks/15_learned_maps
   - caption: For instructors
     chapters:
       - file: book/teaching
+      - file: book/slides
+      - file: book/printing
       - file: book/coursework
       - file: book/publishing
       - file: book/extending
   - caption: Reference
     chapters:
-      - file: book/results
+      - file: book/which-method
       - file: book/glossary
       - file: book/notation
       - file: book/cities
+      - file: book/results
+      - file: book/measurements
+      - file: book/speed
       - file: book/logs
       - file: book/missions
       - file: book/reading-the-code
