@@ -36,8 +36,7 @@ jobs:
         run: |
           sudo apt-get update -qq
           sudo apt-get install -y -qq --no-install-recommends \
-            latexmk texlive-xetex texlive-latex-recommended texlive-latex-extra \
-            texlive-fonts-recommended tex-gyre fonts-texgyre fonts-freefont-otf xindy
+            latexmk texlive-xetex texlive-fonts-recommended fonts-texgyre
       - run: make "$SITE"
       - uses: actions/upload-pages-artifact@v5
         with:
