@@ -83,6 +83,27 @@ def window(browser):
     return context
 
 
+@pytest.fixture
+def new_tab(window):
+    """Opens a tab. A script error fails the test, as does a request that is not ``inside``."""
+    faults, pages = [], []
+
+    def open_tab(width, height, inside="file:", window=window):
+        page = window.new_page()
+        pages.append(page)
+        page.set_viewport_size({"width": width, "height": height})
+        page.on("pageerror", lambda error: faults.append(error))
+        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        allowed = (inside, "data:", "blob:")
+        page.on("request", lambda r: r.url.startswith(allowed) or faults.append(r.url))
+        return page
+
+    yield open_tab
+    for page in pages:
+        page.close()
+    assert not faults
+
+
 @pytest.fixture(scope="session")
 def site(root, tmp_path_factory, worker_id):
     """A fresh build of the book, which all workers share, or the one that CKM_SITE names.

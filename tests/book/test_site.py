@@ -16,7 +16,6 @@ TOC = yaml.safe_load((ROOT / "_toc.yml").read_text(encoding="utf-8"))
 PAGES = [TOC["root"], *(page["file"] for part in TOC["parts"] for page in part["chapters"])]
 CHAPTERS = [page for page in PAGES if page.startswith("notebooks/")]
 LIVE = [TOC["root"], *(CHAPTERS[number - 1] for number in (1, 2, 3, 4, 5, 7, 13, 14))]
-LOCAL = ("file:", "data:", "blob:")
 
 # Text whose contrast with the nearest opaque background is under 3 to 1.
 FAINT_TEXT = """() => {
@@ -52,17 +51,13 @@ RAW_MATHS = """() => {
 
 
 @pytest.fixture
-def visit(window, site):
+def visit(new_tab, site):
     """Opens a page with everything unfolded. A script error or a failed request fails the test."""
-    faults, pages = [], []
+    pages = []
 
     def open_page(name, width=1280, theme="light", query=""):
-        page = window.new_page()
-        page.set_viewport_size({"width": width, "height": 900})
+        page = new_tab(width, 900)
         page.emulate_media(color_scheme=theme)
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        page.on("request", lambda r: r.url.startswith(LOCAL) or faults.append(r.url))
         page.goto((site / f"{name}.html").as_uri() + query)
         page.evaluate("window.MathJax?.startup?.promise")
         page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
@@ -74,8 +69,6 @@ def visit(window, site):
     yield open_page
     for page in pages:
         page.evaluate("localStorage.clear()")  # the theme keeps its choice there
-        page.close()
-    assert not faults
 
 
 @pytest.mark.parametrize("name", PAGES)

@@ -58,28 +58,18 @@ def lectures(build):
 
 
 @pytest.fixture
-def show(window):
+def show(new_tab):
     """Opens a deck. A script error, or a request that fails or leaves its folder, is a fault."""
-    faults, pages = [], []
 
     def open_deck(path, width=1280, height=720):
-        inside = (path.parent.as_uri(), "data:", "blob:")
-        page = window.new_page()
-        pages.append(page)
-        page.set_viewport_size({"width": width, "height": height})
-        page.on("pageerror", lambda error: faults.append(error))
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
-        page.on("request", lambda r: r.url.startswith(inside) or faults.append(r.url))
+        page = new_tab(width, height, inside=path.parent.as_uri())
         page.goto(path.as_uri())
         page.wait_for_function("window.Reveal.isReady()")
         page.evaluate("document.fonts.ready")
         page.add_script_tag(path=Path(__file__).with_name("slide_faults.js"))
         return page
 
-    yield open_deck
-    for page in pages:
-        page.close()
-    assert not faults
+    return open_deck
 
 
 def turn_to(page, selector, which=0):
