@@ -25,18 +25,18 @@ class Chapter:
         if not paths:
             raise ValueError(f"the book's build has no chapter {number}")
         self.blocks: list[str] = []  # the Markdown cells and the HTML outputs, in order
-        self.texts: list[str] = []
         self.sources: list[str] = []
         self.outputs: list[str] = []
+        texts = []
         for cell in for_students(nbformat.read(paths[0], as_version=4), outputs=True).cells:
             if cell.cell_type == "markdown":
-                self.texts.append(_without_links(cell.source))
-                self.blocks.append(self.texts[-1])
+                texts.append(_without_links(cell.source))
+                self.blocks.append(texts[-1])
             elif cell.cell_type == "code":
                 self.sources.append(cell.source)
             for page in _outputs_of(cell):
                 (self.blocks if 'class="ckm-' in page else self.outputs).append(page)
-        self.prose = "\n\n".join(self.texts)
+        self.prose = "\n\n".join(texts)
 
     def figure(self, label: str) -> Tag:
         figure = BeautifulSoup(self.blocks[self._place_of(label)], "html.parser").figure

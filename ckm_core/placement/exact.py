@@ -70,7 +70,7 @@ def branch_and_bound(problem: Problem, max_work: int, *, progress: bool = False)
 
     # A separation rules out dominance, which is slow. So hope first that it is kept unasked.
     search = _Search(problem.with_limits(separation=0))
-    unshown = 0
+    done = 0
     with tqdm(
         desc="Exact search, share of max_work",
         total=max_work,
@@ -81,10 +81,9 @@ def branch_and_bound(problem: Problem, max_work: int, *, progress: bool = False)
     ) as bar:
         for work in _steps(search, problem, max_work):
             bar.set_postfix_str(f"best {search.incumbent_value:.2f}", refresh=False)
-            unshown += work
-            if bar.n + unshown > _QUIET_WORK:
-                bar.update(min(unshown, max_work - bar.n))
-                unshown = 0
+            done += work
+            if done > _QUIET_WORK:
+                bar.update(min(done, max_work) - bar.n)
     upper_bound = search.upper_bound
     if search.incumbent_value == -np.inf:
         raise NothingFoundError(upper_bound, search.work, max_work)

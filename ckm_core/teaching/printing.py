@@ -17,6 +17,8 @@ from typing import Any
 
 from matplotlib.figure import Figure
 
+# The name of the welcome page's figure, which has no number.
+OPENING = "opening"
 # Only images have pixels. A page shrinks a figure to 70% or less, which makes this 300.
 _DPI = 210
 _MARGIN_INCHES = 0.04

@@ -8,13 +8,12 @@ import shutil
 import string
 from pathlib import Path
 
-from ckm_core.teaching.printing import Controls, Steps, chosen_steps, frame_name
+from ckm_core.teaching.printing import OPENING, Controls, Steps, chosen_steps, frame_name
 
 from .edition import CHOICES, Edition, Page
 from .markup import plain
 from .text import with_minus
 
-OPENING = "opening"
 _REBUILD = "Run `make book` first."
 # In points, before the page shrinks them: the most that a column of frames may measure.
 _MAX_COLUMN_HEIGHT = 640

@@ -9,11 +9,12 @@ import matplotlib as mpl
 import yaml
 
 from ckm_core import __version__
+from ckm_core.teaching.printing import OPENING
 
 from .chapters import BACK, Chapter
 from .edition import CHOICES, Edition, Page
 from .engine import TEMPLATE
-from .figures import OPENING, Figures
+from .figures import Figures
 from .markup import Writer, plain
 
 _OPENING_PLACE = "<!-- live figure -->"

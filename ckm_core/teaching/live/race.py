@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
-from scipy.spatial.distance import cdist
 
-from ... import ChannelMaps, Placement, Site, explore, place
+from ... import ChannelMaps, Placement, Site, Survey, explore, place
 from ...common.checks import Array
 from ...common.routes import step_lengths
+from ...study.estimates import measured_maps
 from ..figures.exploring import MARGIN_COLOURS, MARGIN_LIMITS, before_the_flight, draw_margin
 from ..maps import HALO
 from ..style import figure, style
@@ -71,9 +71,9 @@ def _lines_of_length(site: Site, metres: float) -> Array:
 
 def _result(truth: ChannelMaps, waypoints: Array, optimum: Placement) -> Figure:
     """A route over the true margin, and the best two cells that it has read."""
-    site = truth.site
-    unread = cdist(site.cells, crossed_cells(site, waypoints)).min(axis=1) > 0
-    best = place(truth, "exact", no_fly=unread.reshape(site.flyable.shape))
+    points = crossed_cells(truth.site, waypoints)
+    survey = Survey(truth.site, points, truth.lookup(points))
+    best = place(measured_maps(survey, (0, 1)), "exact")
     fig, ax = figure(height=5.0)
     fig.colorbar(draw_margin(ax, truth), label="True margin (dB)", extend="both", shrink=0.8)
     ax.plot(*waypoints.T, color="0.15", path_effects=HALO)

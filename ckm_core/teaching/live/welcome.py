@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...maps import load_maps
 from ..display import keep_for_print, page_html
+from ..printing import OPENING
 from .uavs import drag_uavs
 
 # Chosen to show the idea: hovering does badly here, and the optimum serves both links.
@@ -18,7 +19,7 @@ CAPTION = (
 
 def opening_figure() -> str:
     live = drag_uavs(load_maps("munich").select(STATIONS))
-    keep_for_print(live, "opening", CAPTION)
+    keep_for_print(live, OPENING, CAPTION)
     return page_html(
         live,
         alt="A street plan with two ground stations, and a drone above each. Blue patches are "
