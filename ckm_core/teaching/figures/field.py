@@ -142,7 +142,7 @@ def every_run(schemes: Mapping[str, pd.DataFrame]) -> Figure:
     fig, ax = figure(height=0.55 * len(schemes) + 0.8)
     for height, runs in enumerate(schemes.values()):
         if runs.empty:  # for the reader to predict
-            ax.text(50, height, "?", va="center")
+            ax.text(2, height, "?", va="center")
             continue
         shares = 100 * runs["share"]
         look = style(runs["method"].iloc[0], markersize=3, alpha=0.6, linestyle="")

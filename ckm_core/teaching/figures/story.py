@@ -75,7 +75,7 @@ def scoreboard(rows: Mapping[str, tuple[str, ArrayLike]], optimum: float) -> Fig
     for height, (method, rates) in enumerate(rows.values()):
         shares = 100 * np.atleast_1d(rates) / optimum
         if not len(shares):
-            ax.text(50, height, "?", va="center")
+            ax.text(2, height, "?", va="center")
             continue
         spread = np.linspace(-0.2, 0.2, len(shares)) * (len(shares) > 1)
         look = style(method, linestyle="", markersize=10 if len(shares) == 1 else 4)
